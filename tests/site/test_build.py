@@ -1,5 +1,6 @@
 """The book's own configuration, on a two-page book whose cells log each time they run."""
 
+import os
 import shutil
 
 import pytest
@@ -39,7 +40,7 @@ class SmallBook:
         """Return the names of the pages that ran."""
         self.log.write_text("")
         self.site = run_jupyter_book(self.root)
-        return self.log.read_text()
+        return "".join(sorted(self.log.read_text()))
 
 
 @pytest.fixture
@@ -62,6 +63,14 @@ def test_a_prose_edit_runs_nothing_a_code_edit_its_page_and_a_library_change_all
         file.write("# changed\n")
     assert book.build() == "ab"
     assert len(list(book.root.glob("_build/.jupyter_cache/*"))) == 1
+
+
+@pytest.mark.skipif(os.cpu_count() == 1, reason="needs two cores")
+def test_pages_run_side_by_side(book):
+    wait = "import pathlib, time\nwhile len(pathlib.Path('runs.log').read_text()) < 2: time.sleep(0.1)"
+    for name in "ab":
+        book.page(name, code=wait)
+    assert book.build() == "ab"
 
 
 def test_a_change_of_data_runs_every_page_and_moves_the_notice(real_data, monkeypatch, tmp_path):

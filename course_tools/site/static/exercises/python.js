@@ -35,7 +35,8 @@ function receive(message) {
 }
 
 function discardWorker() {
-  if (worker) worker.onmessage = null;
+  // A busy worker takes seconds to end, and its last words must not stop the next one.
+  if (worker) worker.onmessage = worker.onerror = null;
   worker?.terminate();
   worker = null;
 }
