@@ -30,7 +30,7 @@ sphinx:
     - sphinx_proof
     - sphinx-mathjax-offline # the site makes no outside request
     - course_tools.site.freshness
-    - course_tools.site.parallel
+    - course_tools.site.outputs
     - course_tools.site.runtime
     - course_tools.site.live
     - course_tools.site.pages

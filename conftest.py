@@ -8,15 +8,9 @@ from course_lib.datasets import DataError, sources
 from course_tools.notebooks import is_simulated
 
 SIMULATED = pytest.StashKey[str]()
-# One worker builds the site while another runs the notebooks and marks, so that neither waits. The
-# short tests come last, and even out the ends.
-FIRST = (
-    "tests/book/test_site.py",
-    "chapters/",
-    "tests/classroom/",
-    "tests/compose/",
-    "tests/book/",
-)
+# The notebooks come first, since the site is built from their outputs. While one worker builds it,
+# another has work that needs no site. The short tests come last, and even out the ends.
+FIRST = ("chapters/", "tests/book/test_site.py", "tests/compose/", "tests/book/")
 
 
 def pytest_configure(config):
@@ -27,6 +21,10 @@ def pytest_configure(config):
         config.stash[SIMULATED] = sources.settle()
     except DataError as error:
         raise pytest.UsageError(str(error)) from None
+    if config.getoption("nbval", False) and config.args == config.getini("testpaths"):
+        from tests.book.shared_run import SharedRun  # which needs the `book` extra
+
+        config.pluginmanager.register(SharedRun(config.stash[SIMULATED]))
 
 
 def pytest_collection_modifyitems(items):

@@ -42,15 +42,18 @@ def _record_inputs(app: Sphinx, config: Config) -> None:
     os.environ["COURSE_BUILDING_SITE"] = "1"
 
 
-def _choose_cache(app: Sphinx, config: Config) -> None:
+def cache_folder(build: Path, simulated: str, fingerprint: str) -> Path:
     """Give these inputs a cache of outputs to themselves, and delete those of earlier inputs."""
-    inputs = f"{config.course_simulated} {config.course_fingerprint}".encode()
-    name = f"outputs-{hashlib.sha256(inputs).hexdigest()[:12]}"
-    caches = Path(app.outdir).parent / ".jupyter_cache"
-    for cache in caches.glob("*-*"):
+    name = f"outputs-{hashlib.sha256(f'{simulated} {fingerprint}'.encode()).hexdigest()[:12]}"
+    for cache in build.glob(".jupyter_cache/*-*"):
         if cache.name != name or (cache / "warned").exists():
             shutil.rmtree(cache)
-    config.nb_execution_cache_path = str(caches / name)
+    return build / ".jupyter_cache" / name
+
+
+def _choose_cache(app: Sphinx, config: Config) -> None:
+    inputs = config.course_simulated, config.course_fingerprint
+    config.nb_execution_cache_path = str(cache_folder(Path(app.outdir).parent, *inputs))
 
 
 class _RereadAfterWarning(logging.Handler):

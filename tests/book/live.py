@@ -1,6 +1,9 @@
-"""Drive a live notebook in a real browser."""
+"""Drive the site and its live notebooks in a real browser."""
 
+import gzip
 import json
+import re
+import zipfile
 from urllib.parse import urljoin
 
 from playwright.sync_api import expect
@@ -18,6 +21,23 @@ RUN = f"""async (code) => {{
 }}"""
 FINISHED = f"""document.querySelector("[data-mime-type='application/vnd.jupyter.error']") ||
     [...{PANEL}.model.cells].every((cell) => cell.type != "code" || cell.executionCount)"""
+
+
+def contents(site):
+    """Each file of the site, unpacked if it is compressed, and each file in the book's wheels."""
+    for path in filter(lambda path: path.is_file(), site.rglob("*")):
+        name, content = path.relative_to(site).as_posix(), path.read_bytes()
+        ours = name.startswith("_python/") or path.match("course_*.whl")
+        yield name, gzip.decompress(content) if ours and path.suffix == ".gzip" else content
+        if ours and zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as wheel:
+                yield from ((f"{name}/{inner}", wheel.read(inner)) for inner in wheel.namelist())
+
+
+def without_maths(context):
+    """Typesetting takes most of a page's time, and test_site.py sees to it."""
+    context.route(re.compile("/mathjax/"), lambda route: route.fulfill(body=""))
+    return context
 
 
 def printed(outputs):

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from course_lib.paths import BOOK
 from course_tools.notebooks import code_cells, read, tags
 from course_tools.site.exercises import CHECK, listed
+from tests.book.live import without_maths
 
 CHAPTERS = [path for path in sorted((BOOK / "chapters").glob("*.ipynb")) if listed(path)]
 SAMPLE = ["06_kalman", "10_croatia"]  # all of them run in CI
@@ -56,9 +57,7 @@ class Box:
 def phone(browser, address, **options):
     """A new reader. The page notes its requests, and any fault."""
     context = browser.new_context(viewport={"width": 390, "height": 844}, **options)
-    # Typesetting takes most of a page's time, and test_site.py sees to it.
-    context.route(re.compile("/mathjax/"), lambda route: route.fulfill(body=""))
-    page = context.new_page()
+    page = without_maths(context).new_page()
     page.asked, page.faults = [], []
     context.on("request", lambda request: page.asked.append(request.url))
     page.on("pageerror", lambda error: page.faults.append(str(error)))
@@ -206,6 +205,20 @@ def test_an_endless_loop_is_stopped_and_the_next_check_works(box, body):
     assert box.check(KALMAN["kalman-cycle"]) == "Correct."
 
 
+def test_a_late_error_from_a_stopped_python_does_not_stop_the_next(box):
+    page = box.root.page
+    page.evaluate("""() => {
+        const { terminate } = Worker.prototype;
+        Worker.prototype.terminate = function () { terminate.call(window.ended = this) };
+    }""")
+    box.start("print('begun')\nwhile True: pass")
+    expect(box.output).to_contain_text("begun", timeout=PATIENCE)
+    box.button("Stop").click()
+    box.start(KALMAN["kalman-cycle"])
+    page.evaluate("ended.dispatchEvent(new Event('error'))")
+    assert box.verdict() == "Correct."
+
+
 def test_running_out_of_memory_is_an_error_and_the_next_check_works(box):
     assert "MemoryError" in box.check("x = []\nwhile True:\n    x.append(np.empty(3 * 10**7))")
     assert box.check(KALMAN["kalman-cycle"]) == "Correct."
@@ -283,23 +296,23 @@ def work(answers, **changes):
 
 
 STORAGE_FAULTS = {
+    "newer edition": f"localStorage.setItem('{STORAGE}', {work({}, version=2)!r})",
+    "full": "localStorage.clear(); for (let n = 1 << 23, i = 0; n; i++) "
+    "try { localStorage.setItem(i, 'x'.repeat(n)) } catch { n >>= 1 }",
     "blocked": "Object.defineProperty(window, 'localStorage', "
     "{get() { throw new DOMException('', 'SecurityError') }})",
-    "full": "for (let n = 1 << 23, i = 0; n; i++) "
-    "try { localStorage.setItem(i, 'x'.repeat(n)) } catch { n >>= 1 }",
-    "newer edition": f"localStorage.setItem('{STORAGE}', {work({}, version=2)!r})",
 }
 
 
-@pytest.mark.parametrize("fault", STORAGE_FAULTS)
-def test_storage_that_cannot_be_used_gives_a_notice_and_check_still_works(page, fault):
+def test_storage_that_cannot_be_used_gives_a_notice_and_check_still_works(page):
     box = kalman(page)
     expect(box.editor).to_be_visible()
-    page.evaluate(f"() => {{ {STORAGE_FAULTS[fault]} }}")
-    assert box.check(KALMAN["kalman-cycle"]) == "Correct."
-    expect(box.root.get_by_role("alert")).to_contain_text(fault)
-    if fault == "newer edition":
-        assert page.evaluate(f"localStorage['{STORAGE}']") == work({}, version=2)
+    for fault, cause in STORAGE_FAULTS.items():
+        page.evaluate(f"() => {{ {cause} }}")
+        assert box.check(f"{KALMAN['kalman-cycle']}  # {fault}") == "Correct."
+        expect(box.root.get_by_role("alert")).to_contain_text(fault)
+        if fault == "newer edition":
+            assert page.evaluate(f"localStorage['{STORAGE}']") == work({}, version=2)
 
 
 def test_an_answer_over_the_limit_is_not_saved_and_says_so(page):

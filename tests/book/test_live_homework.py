@@ -1,13 +1,16 @@
 """The homework, from the browser to its mark."""
 
 import csv
+import re
 import shutil
 
 import pytest
 
+from course_lib.paths import BOOK
+from course_tools import notebooks
 from course_tools.classroom import master
 from course_tools.cli import main
-from tests.book.live import PANEL, Reader
+from tests.book.live import PANEL, Reader, contents
 
 ANSWERS = {
     cell.id: cell.source
@@ -76,3 +79,17 @@ def test_the_instructor_is_told_of_a_copy_with_the_default_data(done):
 
 def test_work_outlives_the_tab(done):
     assert "To be continued." in done[3]
+
+
+def test_no_file_of_the_site_has_a_solution_or_a_test_from_a_master(needs_pyodide, site):
+    masters = [notebooks.read(path) for path in BOOK.glob("assignments/*.ipynb")]
+    whole = "\n".join(cell.source for master in masters for cell in master.cells)
+    assert "### BEGIN SOLUTION" in whole
+    assert "def make_data" in whole
+    marks = re.compile(rb"BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)|def make_data|_marked_call")
+    assert [name for name, content in contents(site) if marks.search(content)] == []
+
+    homework = notebooks.read(site / "live" / "files" / "homework_ekf.ipynb")
+    answers = [cell.source for cell in homework.cells if cell.metadata.nbgrader["solution"]]
+    assert len(answers) == 7
+    assert all(re.search("YOUR (CODE|ANSWER) HERE", answer) for answer in answers)

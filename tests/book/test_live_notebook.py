@@ -1,5 +1,9 @@
-"""A reader on a phone opens a chapter as a live notebook, and works in it."""
+"""A reader on a phone opens a chapter as a live notebook, and works in it.
 
+Python is slow to start there, so one reader does it all, in this order.
+"""
+
+import os
 import re
 import zipfile
 
@@ -7,11 +11,15 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from course_lib.datasets import jhu
 from course_lib.paths import BOOK
+from course_tools.notebooks import code_cells, is_simulated, read
 from course_tools.site.live.contents import has_notebook
-from tests.book.live import PANEL, PATIENCE, Reader
+from tests.book.live import PANEL, PATIENCE, Reader, printed, without_maths
 
 BUTTON = "Open as a live notebook"
+CHAPTERS = [path for path in sorted((BOOK / "chapters").iterdir()) if has_notebook(path)]
+SAMPLE = {"06_kalman", "10_croatia", "homework_ekf"}
 pytestmark = pytest.mark.usefixtures("needs_pyodide")
 
 
@@ -26,7 +34,7 @@ def test_each_page_with_code_has_one_button_and_a_notebook(site):
 @pytest.mark.parametrize("lacking", ["a server", "JavaScript"])
 def test_there_is_no_button_where_it_could_not_work(browser, site, address, lacking):
     context = browser.new_context(java_script_enabled=lacking != "JavaScript")
-    page = context.new_page()
+    page = without_maths(context).new_page()
     page.goto(f"{site.as_uri() + '/' if lacking == 'a server' else address}chapters/06_kalman.html")
     expect(page.get_by_text(BUTTON)).to_have_count(1)
     expect(page.get_by_text(BUTTON)).to_be_hidden()
@@ -165,14 +173,58 @@ def test_an_endless_loop_can_be_stopped(reader):
     assert reader.run("from course_lib import datasets; len(datasets.hubei())") == "83"
 
 
-def test_without_a_service_worker_chapters_run_and_adding_files_is_refused(
-    browser, address, tmp_path
-):
-    """As at a plain http address, where a browser offers none."""
-    with Reader(browser, address) as reader:
-        reader.context.add_init_script("delete Navigator.prototype.serviceWorker")
-        reader.open("17_own_data.ipynb")
-        assert reader.run("from course_lib import datasets; len(datasets.hubei())") == "83"
-        (tmp_path / "mine.csv").write_text(spreadsheet(3), encoding="utf-8")
-        reader.add_files(tmp_path / "mine.csv")
-        assert "https" in reader.dialog("Close")
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_a_chapter_prints_what_the_book_shows(reader, path):
+    """This Python's packages are older than the build's, and its integers have 32 bits."""
+    if path.stem not in SAMPLE and not os.environ.get("CI"):
+        pytest.skip("only a sample of the chapters runs in the browser, unless CI=true")
+    comparable = not is_simulated(path)
+    reader.run("%reset -f")
+    for cell in code_cells(read(path)):
+        text = reader.run(cell.source)
+        if comparable:
+            assert text == printed(cell.outputs), cell.source
+
+
+def test_the_series_are_real_if_the_builds_are(reader):
+    code = "from course_lib import datasets; datasets.hubei().attrs['simulated']"
+    assert reader.run(code) == str(jhu.folder() is None)
+
+
+LARGE_INTEGERS = """
+import numpy as np
+import pandas as pd
+from course_lib import *
+from course_lib.systems import SIR
+
+def results(kind):
+    number = lambda x: np.array(x, kind)
+    totals = number(np.round(2e9 / (1 + np.exp(-0.1 * (np.arange(120) - 70)))))
+    prior = Gaussian(number([2_000_000]), number([[2_000_000_000]]))
+    model = StateSpaceModel(
+        transition=number([[1]]),
+        observation=number([[50_000]]),
+        model_noise=number(2_000_000_000),
+        observation_noise=number(2_000_000_000),
+        prior=prior,
+    )
+    start = number([3_900_000, 100_000, 0])
+    counts = pd.DataFrame({"confirmed": totals}, pd.date_range("2021", periods=120))
+    return [
+        kalman_filter(model, totals).mean,
+        ensemble_kalman_filter(model, totals, members=20, rng=0).mean,
+        SIR.stepper(4_000_000, beta=1, lam=0.5).run(start, steps=9),
+        SIR.stepper(4_000_000, beta=1, lam=0.5).jacobian(start),
+        fit_growth_curve(np.arange(120), totals, "logistic")(np.arange(120)),
+        forecast_weekly(counts)["value"],
+    ]
+
+assert np.array([100_000]).dtype == np.int32
+for whole, real in zip(results(int), results(float)):
+    np.testing.assert_allclose(whole, real, rtol=1e-9, equal_nan=False)
+print("alike")
+"""
+
+
+def test_the_library_gives_the_same_for_large_integers_as_for_floats(reader):
+    assert reader.run(LARGE_INTEGERS) == "alike\n"

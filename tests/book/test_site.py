@@ -114,32 +114,49 @@ def test_slider_labels_can_be_read_in_the_dark_theme(page):
     page.evaluate("document.documentElement.dataset.theme = 'light'")
 
 
-# Tokens of code that have the same classes, all the way up, have the same colours. Auditing the
-# first few of each kind, and not thousands, saves most of the time.
-THIN_OUT_CODE = """() => {
+def audit(page, **options):
+    context = {"include": ["article.bd-article"]}
+    options = {"resultTypes": ["violations"], "preload": False, **options}
+    found = page.evaluate("all => axe.run(...all).then(r => r.violations)", [context, options])
+    serious = [v for v in found if v["impact"] in ("serious", "critical")]
+    return [(v["id"], v["nodes"][0]["html"][:120], len(v["nodes"])) for v in serious]
+
+
+COLOUR_RULES = ["color-contrast", "link-in-text-block"]
+# Elements that have the same tags, classes and styles, all the way up, have the same colours. So a
+# block or a token of code goes if all that it holds is of kinds that have been met twice already.
+THIN_OUT = """() => {
     const seen = {};
-    for (const token of document.querySelectorAll("article .highlight pre > span")) {
-        let kind = "";
-        for (let e = token; e; e = e.parentElement) kind += `${e.className}<`;
-        if ((seen[kind] = (seen[kind] ?? 0) + 1) > 3) token.remove();
-    }
+    const visit = (element, above) => {
+        const kind = `${above} ${element.tagName}.${element.className}.${element.style?.cssText}`;
+        const speaks = [...element.childNodes].some((n) => n.nodeType == 3 && n.data.trim());
+        let fresh = speaks && (seen[kind] = (seen[kind] ?? 0) + 1) <= 2;
+        for (const child of [...element.children]) fresh = visit(child, kind) || fresh;
+        if (!fresh && element.matches("p, li, tr, dl, figure, .cell, .admonition, pre > span"))
+            element.remove();
+        return fresh;
+    };
+    visit(document.querySelector("article.bd-article"), "");
 }"""
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_an_accessibility_audit_finds_nothing_serious(page, theme):
-    page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+def test_an_accessibility_audit_finds_nothing_serious(page):
+    page.evaluate(Axe().axe_script)
     page.add_style_tag(content="* { transition: none !important }")
     # MathJax's markup is not ours, and is most of the page.
     page.evaluate("for (const e of document.querySelectorAll('mjx-container')) e.replaceWith('x')")
-    page.evaluate(THIN_OUT_CODE)
-    context = {"include": ["article.bd-article"]}
-    options = {"resultTypes": ["violations"], "preload": False}
-    if theme == "dark":  # only the colours differ
-        options["runOnly"] = ["color-contrast", "link-in-text-block"]
-    found = Axe().run(page, context=context, options=options).response["violations"]
-    serious = [v for v in found if v["impact"] in ("serious", "critical")]
-    assert [(v["id"], v["nodes"][0]["html"][:120], len(v["nodes"])) for v in serious] == []
+    # A token of code has a colour and nothing else, so for the other rules code is plain text.
+    page.evaluate(
+        "window.code = [...document.querySelectorAll('article pre')].map(e => [e, e.innerHTML]);"
+        "for (const [e] of code) e.textContent = e.textContent"
+    )
+    assert audit(page, rules={rule: {"enabled": False} for rule in COLOUR_RULES}) == []
+    page.evaluate("for (const [e, html] of code) e.innerHTML = html")
+
+    page.evaluate(THIN_OUT)
+    for theme in ("dark", "light"):
+        page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+        assert audit(page, runOnly=COLOUR_RULES) == [], theme
 
 
 def test_the_menu_opens(page):

@@ -1,26 +1,28 @@
-"""A book of one exercise, built with and without Python, the real series and the solutions."""
+"""A small book on simulated series, built with and without the solutions and Python."""
 
-import gzip
 import shutil
-import zipfile
 
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell
 from playwright.sync_api import expect
 
 from course_lib.paths import BOOK
 from course_tools import notebooks
 from course_tools.cli import main
 from course_tools.site import build
-from course_tools.site.refresh import METADATA
+from tests.book.live import Reader, contents
+from tests.site.test_solutions import chapter
 
 START = """from course_lib import datasets
-from course_lib.teaching import check
-table = datasets.hubei()"""
+from course_lib.teaching import check, data_notice
+table = datasets.hubei()
+real = data_notice(table)"""
 
 
 @pytest.fixture
 def book(tmp_path, monkeypatch):
+    """Its solutions, and nothing else, have the word "zanzibar" in them."""
+
     def tagged(make, source, tag):
         return make(source, metadata={"tags": [tag]})
 
@@ -33,10 +35,10 @@ def book(tmp_path, monkeypatch):
             tagged(new_code_cell, "zanzibar = 1", "solution"),
         ]
 
-    cells = [new_markdown_cell("# A"), new_code_cell(START)]
-    cells += [*exercise("kalman-cycle"), *exercise("kalman-twice")]
+    notebook = chapter()
+    notebook.cells += [new_code_cell(START), *exercise("kalman-cycle"), *exercise("kalman-twice")]
     root = tmp_path / "book"
-    notebooks.write(new_notebook(cells=cells, metadata=METADATA), root / "chapters" / "a.ipynb")
+    notebooks.write(notebook, root / "chapters" / "a.ipynb")
     for file in ("_config.yml", "chapters/references.bib"):
         shutil.copy(BOOK / file, root / file)
     (root / "_toc.yml").write_text("format: jb-book\nroot: chapters/a\n")
@@ -45,37 +47,48 @@ def book(tmp_path, monkeypatch):
     return root
 
 
-def content(path):
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            return b"".join(map(archive.read, archive.namelist()))
-    return gzip.decompress(path.read_bytes()) if path.suffix == ".gzip" else path.read_bytes()
+def giving_it_away(site):
+    return {name for name, content in contents(site) if b"zanzibar" in content.lower()}
 
 
 def test_a_site_is_rebuilt_without_solutions_and_then_without_python(
-    needs_pyodide, book, tmp_path, browser, host, monkeypatch, capsys
+    needs_pyodide, book, browser, host, monkeypatch, capsys
 ):
-    site = tmp_path / "site"
-    assert main(["build", "--hide-solutions", "--out", str(site)]) == 0
+    site = book / "_build" / "html"
+    assert main(["build"]) == 0
+    assert "live/files/a.ipynb" in giving_it_away(site)
+
+    assert main(["build", "--hide-solutions"]) == 0
     assert "no Python" not in capsys.readouterr().out
-    ours = [path for path in (site / "_python").rglob("*") if path.is_file()]
-    assert site / "_python" / "chapters" / "a.json" in ours
-    assert [path for path in ours if b"zanzibar" in content(path).lower()] == []
+    assert (site / "_python" / "chapters" / "a.json").is_file()
+    assert giving_it_away(site) == set()
     assert not list(site.rglob("time_series_covid19*"))
+    address = host(site)
 
     page = browser.new_page()
-    page.goto(f"{host(site)}chapters/a.html")
+    page.goto(f"{address}chapters/a.html")
     box = page.locator('[data-exercise="kalman-twice"]')
     box.get_by_role("textbox").fill("table.attrs")
     box.get_by_role("button", name="Check").click()
-    expect(box.locator("pre")).to_have_text("{'simulated': True}", timeout=300_000)
+    expect(box.locator("pre")).to_contain_text("{'simulated': True}", timeout=300_000)
+    assert "?path=a.ipynb" in page.content()
+
+    # With no service worker, as at a plain http address, chapters run but files cannot be added.
+    with Reader(browser, address) as reader:
+        reader.context.add_init_script("delete Navigator.prototype.serviceWorker")
+        reader.open("a.ipynb")
+        assert reader.run_all().startswith("SIMULATED DATA.")
+        reader.add_files(book / "_toc.yml")
+        assert "https" in reader.dialog("Close")
 
     monkeypatch.setenv("COURSE_PYODIDE", "none")
-    assert main(["build", "--out", str(site)]) == 0
+    assert main(["build"]) == 0
     assert "no Python for the browser" in capsys.readouterr().out.splitlines()[-1]
     assert list(site.glob("pyodide/*")) == []
     assert [path for path in site.glob("_python/**/*") if path.is_file()] == []
+    assert not (site / "live").exists()
     page.reload()
+    assert "?path=a.ipynb" not in page.content()
     expect(box).to_contain_text('check("kalman-twice", ...)')
     expect(box).to_contain_text("built without Python for the browser")
     expect(box.get_by_role("textbox")).to_have_count(0)

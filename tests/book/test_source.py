@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from course_lib.paths import BOOK
 from course_tools.site.source import CITED, PATH
+from tests.book.live import without_maths
 
 CHAPTERS = "".join(path.read_text(encoding="utf-8") for path in BOOK.glob("chapters/*.ipynb"))
 METHODS = "kalman three_d_var ensemble unscented particle grid smoother four_d_var diagnostics"
@@ -46,7 +47,7 @@ def test_every_function_in_the_appendix_links_to_its_source(site):
 )
 def test_a_reader_on_a_phone_gets_to_the_source_and_back(browser, address, chapter, file, label):
     page = browser.new_page(viewport={"width": 390, "height": 844})
-    page.goto(f"{address}chapters/{chapter}.html")
+    without_maths(page).goto(f"{address}chapters/{chapter}.html")
     page.get_by_role("link", name=file, exact=True).first.click()
     expect(page.locator(".course-source h1")).to_contain_text(file.removesuffix(".py"))
     assert page.evaluate("document.documentElement.scrollWidth") <= 390

@@ -67,7 +67,7 @@ def test_a_prose_edit_runs_nothing_a_code_edit_its_page_and_a_library_change_all
 
 @pytest.mark.skipif(os.cpu_count() == 1, reason="needs two cores")
 def test_pages_run_side_by_side(book):
-    wait = "import pathlib, time\nwhile len(pathlib.Path('runs.log').read_text()) < 2: time.sleep(0.1)"
+    wait = "import os, time\nwhile os.path.getsize('runs.log') < 2: time.sleep(0.1)"
     for name in "ab":
         book.page(name, code=wait)
     assert book.build() == "ab"
@@ -86,37 +86,31 @@ def test_a_change_of_data_runs_every_page_and_moves_the_notice(real_data, monkey
     assert (book.build(), notices()) == ("ab", ["b"])
 
 
-@pytest.mark.parametrize(
-    "fault",
-    [
-        {"code": "1 / 0"},
-        {"code": "import warnings; warnings.warn('trouble')"},
-        {"text": "```{no-such-directive}\n```"},
-        {"text": "{ref}`nowhere`"},
-    ],
-    ids=["raising cell", "warning in a cell", "warning on reading", "warning on writing"],
-)
-def test_a_fault_fails_every_build(book, fault):
-    book.page("b", **fault)
+def fail_twice(book):
+    """The second build has nothing new to read, and must not forget the fault."""
     for _ in range(2):
         with pytest.raises(BuildError):
             book.build()
 
 
-def test_a_passing_warning_is_not_kept_in_the_cache(book):
+def test_a_cell_that_raises_fails_every_build(book):
+    book.page("b", code="1 / 0")
+    fail_twice(book)
+
+
+def test_a_warning_in_a_cell_fails_every_build_until_its_cause_has_passed(book):
     trouble = book.root / "chapters" / "trouble"
     trouble.touch()
     book.page("b", code="import os, warnings\nif os.path.exists('trouble'): warnings.warn('once')")
-    with pytest.raises(BuildError):
-        book.build()
+    fail_twice(book)
     trouble.unlink()
     assert "b" in book.build()
 
 
-def test_mending_a_fault_in_the_prose_runs_nothing(book):
-    book.page("b", "```{no-such-directive}\n```")
-    with pytest.raises(BuildError):
-        book.build()
+def test_a_fault_in_the_prose_fails_every_build_and_mending_it_runs_nothing(book):
+    for fault in ("{ref}`nowhere`", "```{no-such-directive}\n```"):  # on writing; on reading
+        book.page("b", fault)
+        fail_twice(book)
     book.page("b")
     assert book.build() == ""
 
