@@ -66,7 +66,7 @@ def test_the_priors_have_the_log_moments_of_the_uniform_ones(outbreak):
         assert_allclose([np.log(prior.guess), prior.variance], [logs.mean(), logs.var()], 1e-3)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_spreading_the_backlog_shortens_the_halving_time(counts):
     """By another rule than the chapter's: only 13 February's excess, over all the days before."""
     new = np.diff(counts.sum(axis=1))

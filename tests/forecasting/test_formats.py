@@ -13,7 +13,8 @@ from course_lib.forecasting.formats import hubverse_table
 from course_lib.forecasting.scores import QUANTILES, score
 from course_lib.paths import BOOK
 
-pytestmark = pytest.mark.filterwarnings("error")
+# The garbage of an earlier test may be collected during these.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 FLU = "wk inc flu hosp"
 WEEKS = pd.date_range("2024-01-06", periods=3, freq="7D")
