@@ -71,6 +71,8 @@ sphinx:
         \BeforeBeginEnvironment{sphinxadmonition}{\Needspace{7\baselineskip}}
         % The parts' captions carry their own numbers, and the bibliography has its own page.
         \renewcommand{\thepart}{}
+        % After the five parts, the homework and the appendices get letters, not chapters' numbers.
+        \pretocmd{\part}{\ifnum\value{part}=5 \appendix\fi}{}{\errmessage{no appendix}}
         \AtBeginDocument{\addto\captionsenglish{\renewcommand{\partname}{}}\captionsenglish}
         \renewenvironment{sphinxthebibliography}[1]
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}

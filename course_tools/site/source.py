@@ -46,6 +46,18 @@ def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
             node.replace_self(nodes.reference("", "", *node.children, refuri=address))
 
 
+def _number_in_print(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """On paper, a label that a docstring cites becomes its number."""
+    if app.builder.format != "latex":
+        return
+    shown = {label: target[2] for label, target in _targets(app).items()}
+    for entry in doctree.findall(addnodes.desc_content):
+        for text in list(entry.findall(nodes.Text)):
+            numbered = CITED.sub(lambda cited: f"({shown.get(cited[1], cited[1])})", text)
+            if numbered != text:
+                text.parent.replace(text, nodes.Text(numbered))
+
+
 def _targets(app: Sphinx) -> dict[str, tuple[str, str, str]]:
     """For each label: its page, its anchor, and what the reader knows it as."""
     env, found = app.env, {}
@@ -104,5 +116,6 @@ def setup(app: Sphinx) -> None:
     app.setup_extension("sphinx.ext.viewcode")
     app.add_transform(LinkToSource)
     app.connect("doctree-resolved", _resolve)
+    app.connect("doctree-resolved", _number_in_print)
     app.connect("html-collect-pages", _prepare_pages, priority=400)
     app.connect("html-page-context", _link_back)

@@ -15,7 +15,7 @@ DAYS = pd.date_range("2021-03-01", periods=12)
 def school(name):
     path = BOOK.parent / "shared" / "data" / "rt" / f"flu2009_{name}.csv"
     if not path.exists():
-        pytest.skip("EpiEstim's files for the school outbreak of 2009 are not here")
+        pytest.skip(f"needs EpiEstim's results for the school outbreak of 2009, in {path}")
     return pd.read_csv(path)
 
 

@@ -275,7 +275,7 @@ def test_beijing_after_a_quiet_spell(real_data):
 def test_the_error_on_gostics_epidemic_is_below_that_of_a_weekly_window():
     path = BOOK.parent / "shared" / "data" / "rt" / "gostic_seir.csv"
     if not path.exists():
-        pytest.skip("the simulation with the settings of Gostic and others is not here")
+        pytest.skip(f"needs the simulation after Gostic and others, in {path}")
     table = pd.read_csv(path)[:151]
     found = estimate(totals(table["stochastic_infections"].to_numpy()), 8, 32**0.5)
     assert abs(found["rt"].to_numpy() - table["stochastic_true_rt"])[30:].mean() <= 0.052

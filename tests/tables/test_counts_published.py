@@ -10,7 +10,7 @@ from course_tables.counts.reader import CountFiles
 from course_tools.cli import main
 
 DATA = BOOK.parent / "shared" / "data"
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the publishers' files are not at hand")
+pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason=f"needs the publishers' files in {DATA}")
 
 # The start of a file's name, a region, and its columns of regions, dates, cases and deaths.
 FILES = [
