@@ -104,6 +104,28 @@ def test_links_lead_to_the_book_and_to_other_notebooks(reader, address):
     opened.value.close()
 
 
+TWO_SAVES = f"""async () => {{
+    const {{ context }} = {PANEL}, {{ contents }} = jupyterapp.serviceManager, {{ save }} = contents;
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 1000));
+    await pause();  // Jupyter overlooks a change within half a second of the last
+    let second;
+    contents.save = async (...given) => {{
+        contents.save = save;
+        const saved = await save(...given);
+        second = context.save();  // the file has changed, and the notebook does not know yet
+        await pause();
+        return saved;
+    }};
+    context.save().then(() => second).then(() => (window.bothSaved = true));
+}}"""
+
+
+def test_saves_that_overlap_are_not_taken_for_a_conflict(reader):
+    reader.page.evaluate(TWO_SAVES)
+    reader.page.wait_for_function("window.bothSaved || document.querySelector('.jp-Dialog')")
+    assert reader.page.locator(".jp-Dialog").all_inner_texts() == []
+
+
 def spreadsheet(days):
     rows = [f"{day:02}.03.2021;{1000 + day}" for day in range(1, days + 1)]
     return "\r\n".join(["Datum;Novi slučajevi", *rows])

@@ -23,12 +23,20 @@ export const plugin = (jupyter) => ({
     const filesReachPython = await started(serviceWorker);
     app.docRegistry.addWidgetExtension("Notebook", {
       createNew(panel) {
+        saveInTurn(panel.context);
         const node = bar(jupyter, app, panel, filesReachPython);
         panel.contentHeader.addWidget(new jupyter.Widget({ node }));
       },
     });
   },
 });
+
+/** A save that overlaps the automatic one would take it for someone else's change to the file. */
+function saveInTurn(context) {
+  const save = context.save.bind(context);
+  let last = Promise.resolve();
+  context.save = () => (last = last.then(save, save));
+}
 
 /** Python reads files through a service worker. A kernel that starts before it does sees none. */
 async function started(serviceWorker) {
