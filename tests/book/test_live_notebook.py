@@ -105,7 +105,8 @@ def test_links_lead_to_the_book_and_to_other_notebooks(reader, address):
 
 
 TWO_SAVES = f"""async () => {{
-    const {{ context }} = {PANEL}, {{ contents }} = jupyterapp.serviceManager, {{ save }} = contents;
+    const {{ context }} = {PANEL};
+    const {{ contents }} = jupyterapp.serviceManager, {{ save }} = contents;
     const pause = () => new Promise((resolve) => setTimeout(resolve, 1000));
     await pause();  // Jupyter overlooks a change within half a second of the last
     let second;
