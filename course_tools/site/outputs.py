@@ -17,7 +17,7 @@ from sphinx.util import logging
 
 from course_tools import notebooks
 
-MOST_KERNELS = 4  # each may hold half a gigabyte
+MOST_KERNELS = 4  # to bound the memory on a machine with many cores
 
 
 class Outputs:

@@ -11,11 +11,10 @@ from playwright.sync_api import expect
 from course_lib.paths import BOOK
 from course_tools.notebooks import code_cells, read, tags
 from course_tools.site.exercises import CHECK, listed
-from tests.book.live import without_maths
+from tests.book.live import PATIENCE, without_maths
 
 CHAPTERS = [path for path in sorted((BOOK / "chapters").glob("*.ipynb")) if listed(path)]
 SAMPLE = ["06_kalman", "10_croatia"]  # all of them run in CI
-PATIENCE = 300_000  # milliseconds, for a busy machine
 STORAGE = "filtering-an-epidemic"
 
 
